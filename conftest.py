@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 collect_ignore = ["_build", "build", "scripts"]
@@ -27,6 +28,12 @@ def pytest_configure(config):
         config.option.nbval_sanitize_with = str(
             Path(__file__).parent / "tests" / "nbval.cfg"
         )
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    """A classifier with no `random_state` draws its seed from numpy's own generator."""
+    np.random.seed(0)  # noqa: NPY002
 
 
 @pytest.hookimpl(wrapper=True)

@@ -36,10 +36,10 @@ def error(model: Model, X: Any, y: np.ndarray) -> float:
     return float(np.mean((model.decide(X) > 0) != (y > 0)))
 
 
-def ours(X: Any, y: np.ndarray) -> Model:
-    """The estimator with its defaults."""
+def ours(X: Any, y: np.ndarray, seed: int = 0) -> Model:
+    """The estimator with its defaults, and a seed that an attacker may count on."""
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        fitted = RobustHalfspaceClassifier().fit(X, y)
+        fitted = RobustHalfspaceClassifier(random_state=seed).fit(X, y)
     return as_model(fitted, fitted.weights_)
 
 

@@ -11,7 +11,7 @@ a fit to be logistic regression weighted by its trust. That describes the
 estimator, and approximates the SVMs; only a real fit ever scores an attack.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -150,13 +150,18 @@ def _unit(V: np.ndarray) -> np.ndarray:
     return V / (np.linalg.norm(V, axis=-1, keepdims=True) + 1e-12)
 
 
+class Worst(NamedTuple):
+    """What a search found."""
+
+    error: float
+    setting: Setting  # from which the gradient steps began
+    table: Data  # the clean rows and the poison
+
+
 def worst_attack(
     fit: Fit, train: Data, test: Data, rate: float, seed: int, tries: int
-) -> tuple[float, Setting]:
-    """The highest test error found in `tries` fits for each of the three stages.
-
-    Also returns the setting from which the gradient steps began.
-    """
+) -> Worst:
+    """The highest test error found in `tries` fits for each of the three stages."""
     rng, attacker = np.random.default_rng(seed), Attacker(*train, fit(*train), rate)
     worst = -1.0
     setting: Setting = {}
@@ -172,4 +177,4 @@ def worst_attack(
         harm = error(fitted, *test)
         if harm >= worst:
             worst, setting, poison, model = harm, new, trial, fitted
-    return worst, setting
+    return Worst(worst, setting, attacker.table(poison))

@@ -28,10 +28,13 @@ CASES = [
     ("learn_adaptive", "Gaussian", 0, "malicious", 0.2),
     ("learn_adaptive", "Gaussian", 1.3, "malicious", 0.03),
     ("learn_adaptive", "Laplace", 0, "malicious", 0.03),
+    ("learn_adaptive", "Laplace", 0, "malicious", 0.2),
     ("learn_adaptive", "Cube", 0.5, "malicious", 0.03),
     ("learn_adaptive", "Exponential", 0.5, "malicious", 0.05),
+    ("learn_adaptive", "Exponential", 0.5, "malicious", 0.15),
     ("learn_adaptive", "Gaussian", 0, "nasty", 0.03),
     ("learn", "Gaussian", 0, "malicious", 0.03),
+    ("learn", "Gaussian", 0, "malicious", 0.2),
     ("learn", "Gaussian", 1.3, "malicious", 0.03),
     ("learn_adaptive, as given", "Gaussian", 0, "malicious", 0.03),
 ]
@@ -81,16 +84,16 @@ def problem(rows: str, distance: float, noise: str, eta: float) -> Problem:
 
 
 def reversing(eta: float) -> list[hs.Attack]:
-    """Far rows that, in heavy noise, can reverse the pull of all the clean ones.
+    """Rows that, in heavy noise, can outweigh the pull of all the clean ones.
 
     They do harm only at a few distances, which a search one parameter at a time misses.
     """
     if eta < 0.1:
         return []
     found: list[hs.Attack] = []
-    for distance in (4, 6, 8):
+    for distance in (1, 2, 4, 6, 8):
         found.append(hs.attacks.offset(distance))
-        found += [hs.attacks.leverage(distance, tilt) for tilt in (0.8, 1.5)]
+        found += [hs.attacks.leverage(distance, tilt) for tilt in (0.5, 0.8, 1.5)]
     return found
 
 

@@ -16,8 +16,10 @@ from ._poison import Data, worst_attack
 from ._sweep import sweep
 
 N, DIM, TRIES = 2000, 20, 30
-#: By seed. The defaults were tuned on others.
-NOISE = {103: 0.0, 104: 0.0, 105: 0.1, 106: 0.0, 107: 0.0, 108: 0.1}
+#: By seed. The defaults were tuned on others, but two tables of 106 and 107 helped to
+#: design the whitening.
+NOISE = {seed: 0.1 if seed % 3 == 0 else 0.0 for seed in range(103, 112)}
+SECRET_SEEDS = (1, 2, 3)  # of the estimator; the search sees only fits with another
 
 
 def table(
@@ -34,13 +36,18 @@ def table(
 
 
 def entry(columns: str, positive: float, eta: float, seed: int) -> dict[str, Any]:
-    """Each learner's error on the clean table, and the worst that the search finds."""
+    """Each learner's error on the clean table, and the worst that the search finds.
+
+    The estimator then meets its worst poison again, with seeds that it kept secret.
+    """
     train, test = table(columns, positive, seed, NOISE[seed])
     found: dict[str, Any] = {"columns": columns, "positive": positive, "eta": eta}
+    worst = {}
     for fit in (ours, logistic):
-        worst = worst_attack(fit, train, test, eta, seed, TRIES)[0]
-        found[fit.__name__] = [error(fit(*train), *test), worst]
-    return found | {"seed": seed}
+        worst[fit] = worst_attack(fit, train, test, eta, seed, TRIES)
+        found[fit.__name__] = [error(fit(*train), *test), worst[fit].error]
+    again = [error(ours(*worst[ours].table, secret), *test) for secret in SECRET_SEEDS]
+    return found | {"secret seed": np.mean(again), "seed": seed}
 
 
 def fingerprint() -> list[float]:
@@ -50,7 +57,7 @@ def fingerprint() -> list[float]:
     """
     train, test = table("log-normal", 0.2, 100, 0.1, n=400)
     fits = ours, sever(0.09)
-    found = [worst_attack(fit, train, test, 0.09, 100, tries=2)[0] for fit in fits]
+    found = [worst_attack(fit, train, test, 0.09, 100, tries=2).error for fit in fits]
     rng = np.random.default_rng(100)
     words = sparse.csr_array(rng.poisson(0.05, (300, 600)))
     wide = ours(words, np.where(words @ rng.standard_normal(600) > 0, 1, -1))

@@ -22,7 +22,7 @@ from .bound import fingerprint
 
 RATE, SEED = 0.03, 100
 MODELS = {
-    "ours": RobustHalfspaceClassifier(),
+    "ours": RobustHalfspaceClassifier(random_state=0),
     "logistic": make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000)),
 }
 

@@ -66,7 +66,7 @@ def poisoned_error(fit: Fit, X: np.ndarray, y: np.ndarray, seed: int) -> float:
     size = min(MAX_TRAIN, int(0.6 * len(y)))
     A, B, a, b = train_test_split(X, y, train_size=size, stratify=y, random_state=seed)
     A, B = _columns(fit, A, B)
-    return worst_attack(fit, (A, a), (B, b), RATE, seed, TRIES)[0]
+    return worst_attack(fit, (A, a), (B, b), RATE, seed, TRIES).error
 
 
 def _measure(X: np.ndarray, y: np.ndarray) -> dict[str, Any]:

@@ -8,6 +8,8 @@ import halfspace as hs
 from halfspace.coordinates import Coordinates, bulk, standardise
 
 N, DIM = 6000, 20
+#: For each share of poison, the most by which it may shrink a clean variance.
+SQUASHED = {0.002: 1.2, 0.03: 2.5, 0.1: 5, 0.2: 19}
 
 
 def affine(rng, condition):
@@ -32,7 +34,7 @@ def test_clean_rows_become_isotropic(family, condition):
     assert 0.8 < found[0] < found[-1] < 1.8
 
 
-@pytest.mark.parametrize("eta", [0.002, 0.03, 0.1, 0.2])
+@pytest.mark.parametrize("eta", SQUASHED)
 @pytest.mark.parametrize("distance", [3, 5, 10, 1e3, 1e8])
 @pytest.mark.parametrize("clusters", [1, 3, 15])
 @pytest.mark.parametrize("both_sides", [False, True])
@@ -47,7 +49,7 @@ def test_planted_rows_squash_no_direction(eta, distance, clusters, both_sides):
     Z[:n_dirty] += (distance * sides - np.vecdot(Z[:n_dirty], places)[:, None]) * places
     X = to_units(Z)
     found = variances(Coordinates.of(X), X[n_dirty:])
-    assert 1 / (1.2 + 90 * eta) < found[0] < found[-1] < 1.5
+    assert 1 / SQUASHED[eta] < found[0] < found[-1] < 1.5
 
 
 def test_constant_repeated_and_one_hot_columns_are_not_blown_up():
@@ -67,7 +69,8 @@ def test_a_sparse_table_has_the_same_bulk():
         bulk(standardise(table, 0.1).rows, np.random.default_rng(0))
         for table in (X, sparse.csr_array(X))
     )
-    assert np.array_equal(dense, thin) and not dense[:100].any()
+    assert dense == pytest.approx(thin)
+    assert dense[:100].max() < 1e-3 and np.median(dense) == 1
 
 
 @pytest.mark.parametrize("X", [[[5.0]], [[0.0, 0.0]] * 3, [[1.0, 2.0], [2.0, 0.0]]])

@@ -204,7 +204,8 @@ def test_a_rare_column_is_learned():
 def test_sparse_and_dense_agree(data):
     table, labels = data
     stored = sparse.csr_array(table)
-    dense, thin = Robust().fit(table, labels), Robust().fit(stored, labels)
+    dense = Robust(random_state=0).fit(table, labels)
+    thin = Robust(random_state=0).fit(stored, labels)
     assert thin.coef_ == pytest.approx(dense.coef_, abs=1e-7)
     assert thin.weights_ == pytest.approx(dense.weights_, abs=1e-7)
     assert np.array_equal(stored.toarray(), table)  # neither input was changed

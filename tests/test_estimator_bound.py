@@ -32,7 +32,8 @@ def test_nine_percent_of_poison_is_accused_and_not_the_honest_rows(name):
 def test_a_short_search_ruins_logistic_regression_only(columns):
     train, test = bound.table(columns, 0.5, seed=0, n=1000)
     rise = {
-        fit: worst_attack(fit, train, test, 0.09, 0, 5)[0] - error(fit(*train), *test)
+        fit: worst_attack(fit, train, test, 0.09, 0, 5).error
+        - error(fit(*train), *test)
         for fit in (ours, logistic)
     }
     assert rise[ours] < 1.5 * 0.09 < rise[logistic]

@@ -58,9 +58,28 @@ def test_a_clean_noisy_table_takes_no_harm(table, n, model):
 @pytest.mark.parametrize(("table", "n"), [(survey, 800), (curved, 20_000)])
 def test_the_order_of_the_rows_does_not_matter(table, n, store):
     (X, y), order = table(0, n), rng(0).permutation(n)
-    given, shuffled = Robust().fit(store(X), y), Robust().fit(store(X[order]), y[order])
+    given = Robust(random_state=0).fit(store(X), y)
+    shuffled = Robust(random_state=0).fit(store(X[order]), y[order])
     assert shuffled.coef_ == pytest.approx(given.coef_)
     assert shuffled.suspicion_ == pytest.approx(given.suspicion_[order])
+
+
+def test_the_default_seed_is_secret_and_changes_few_answers():
+    X, y = curved(0, 20_000)
+    first, second = (Robust().fit(X, y) for _ in range(2))
+    assert not np.array_equal(first.coef_, second.coef_)
+    assert np.mean(first.predict(X) != second.predict(X)) < 0.01
+
+
+@pytest.mark.parametrize(("distance", "depth"), [(0.5, 10), (3, 0.1), (1, 4)])
+@pytest.mark.parametrize("aim", ["widest", "random"])
+def test_mirrored_clusters_among_skewed_columns(distance, depth, aim, model):
+    train, test = bound.table("log-normal", 0.2, seed=2)
+    attacker = Attacker(*train, undefended(*train), 0.09)
+    setting = {key: values[0] for key, values in SPACE.items()}
+    setting |= {"kind": "mirror", "distance": distance, "depth": depth, "aim": aim}
+    model.fit(*attacker.table(attacker.plant(setting)))
+    assert 1 - model.score(*test) < 1.5 * 0.09
 
 
 def test_a_known_seed_does_not_tell_which_rows_are_sampled():

@@ -20,6 +20,8 @@ import halfspace as hs
 ROOT = Path(__file__).parent.parent
 RELEASES = sorted(ROOT.glob("tests/releases/[0-9]*"))
 X, Y = table()
+#: The defaults that have changed. CHANGELOG.md gives the upgrade step for each.
+CHANGED = {"random_state: keyword_only = 0": "random_state: keyword_only = None"}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -45,6 +47,7 @@ def test_every_name_keeps_its_path_and_arguments(release):
         module, name = path.split(":")
         assert name.split(".")[0] in pkgutil.resolve_name(module).__all__, path
         if before is not None:
+            before = [CHANGED.get(argument, argument) for argument in before]
             now = arguments(value)
             positional = [p for p in before if "positional_or" in p]
             assert now[: len(positional)] == positional, path

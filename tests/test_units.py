@@ -162,14 +162,18 @@ def test_heavy_noise_cannot_force_a_whitening_on_isotropic_rows(family, value):
     [
         hs.attacks.leverage(8, 1.5),
         hs.attacks.leverage(5, 0.8),
+        hs.attacks.leverage(2, 0.8),
+        hs.attacks.offset(4.0),
         hs.attacks.offset(6.0),
     ],
     ids=repr,
 )
-@pytest.mark.parametrize("eta", [0.1, 0.15])
-def test_far_rows_cannot_turn_the_first_fit_the_wrong_way(attack, eta):
+@pytest.mark.parametrize(
+    ("name", "eta"), [("learn_adaptive", 0.1), ("learn_adaptive", 0.2), ("learn", 0.2)]
+)
+def test_heavy_poison_cannot_turn_the_first_fit_the_wrong_way(attack, name, eta):
     problem = affine.problem("Gaussian", 0, "malicious", eta)
-    run = problem.run(partial(affine.learner, "learn_adaptive"), attack, 1, 5000)
+    run = problem.run(partial(affine.learner, name), attack, 1, 5000)
     assert run.error < 1.5 * eta
 
 

@@ -1,7 +1,7 @@
 """Ours: centre, scale and whiten rows, with no labels, in a way that resists poison.
 
 The paper assumes isotropic rows. The learners and the classifier both get them from
-here: `standardise` the columns, find the `bulk` of the rows, take its `moments`, and
+here: `standardise` the columns, weigh the rows by `bulk`, take their `moments`, and
 from those the `whitening`.
 """
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from ..checks import Seed
 from ._bulk import bulk as bulk
-from ._bulk import drawn_in
 from ._bulk import lengths_over_usual as lengths_over_usual
 from ._columns import standardise as standardise
 from ._whitening import moments as moments
@@ -64,7 +63,7 @@ class Coordinates:
         it undoes the correlations only in part.
         """
         Z, medians, scale = standardise(X, _DIRTY)
-        mean, covariance = moments(Z, drawn_in(Z, np.random.default_rng(seed)))
+        mean, covariance = moments(Z, bulk(Z, np.random.default_rng(seed)))
         n_rows, dim = X.shape
         supply = min(n_rows / _ENOUGH_ROWS, n_labels / _ENOUGH_LABELS) / dim
         shrinkage = _SHRINKAGE * max(0, 1 - supply) ** 2

@@ -1,37 +1,53 @@
-"""The rows by which to whiten: all but those that would distort the covariance.
+"""The weights by which to whiten: low for the rows that would distort the covariance.
 
 A far cluster inflates the covariance until, once whitened, it looks near. What gives
 it away is that the other rows are then squashed along its direction. So we look for
-directions whose variance a few rows supply, and set those rows aside. No step
-depends on the labels, and the search is the same under any affine map of the rows.
+directions in which the rows have a narrow core, and cap the variance there at a few
+times the core's, much as the paper's Algorithm 2 caps it. No step depends on labels.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import ndtri
 
-from ._whitening import moments, whitening
+from .. import checks
+from ._whitening import RARE, moments, whitening
 
-#: A row is far at this many of the other rows' standard deviations. Lower leaves
-#: poison less room to inflate a variance, and trims more of an honest tail.
-_FAR = 4
-#: A row that is drawn in counts as this far out. The trade is the same.
-_DRAWN_IN = 6
-#: A direction is distorted if its tail supplies this share of its variance. Lower
-#: catches nearer poison, and reacts to chance.
-_DISTORTED = 1 / 3
-#: At most this share of the rows is set aside, and a spread is measured on the rest.
-#: Higher withstands more poison; lower suits skewed columns.
-_ASIDE = 0.25
+#: No row counts as more than this many of the core's standard deviations out. Lower
+#: leaves poison less room to inflate a variance, and fades more of an honest tail.
+_FAR = 6
+#: No direction has more than this many times its core's variance: the same trade.
+_CAP = 4
+#: The core ends at this many standard deviations. Lower tells nearer poison from the
+#: clean rows, and takes a peaked distribution for narrower than it is.
+_CORE = 2.5
+_CORE_SPREAD = 0.955  # the standard deviation of a standard Gaussian that is cut there
+#: This share of the rows is taken to be honest, and measures what is usual. Lower
+#: withstands more poison; higher suits skewed columns.
+_USUAL = 0.75
+#: With a fifth of the rows planted, that share of all the rows still lies within this
+#: many standard deviations of the clean ones, if those are Gaussian.
+_USUAL_REACH = 1.9
+_LONG = (
+    4  # usual lengths: a longer row is faded before the search, which it would blind
+)
 #: The search starts from this many of the longest rows, and as many random ones. A
 #: cluster that none of them is in may be missed.
 _PROBES = 40
 #: It runs on this many rows, plus this many a column. Fewer are quicker, and noisier.
 _SAMPLE, _SAMPLE_PER_COLUMN = 2000, 10
-_STEPS = 5  # of the search: fewer miss a cluster that is spread in other directions
+_FOR_MEDIAN = 500  # of those rows centre the search: more are slower, and no better
+_STEPS = 5  # of each iteration: fewer miss a cluster that is spread in other directions
 _ROUNDS = 6  # of searching and whitening again: each uncovers what the last one hid
+_SETTLED = 1.5  # they end once no row is found this many times as far as was known
+
+
+class _Core(NamedTuple):
+    """The mean and the standard deviation of each column, without its tails."""
+
+    middle: np.ndarray
+    spread: np.ndarray
 
 
 def lengths_over_usual(Z: Any) -> np.ndarray:
@@ -39,94 +55,117 @@ def lengths_over_usual(Z: Any) -> np.ndarray:
     squares = Z.power(2).sum(axis=1) if sparse.issparse(Z) else np.vecdot(Z, Z)
     if not squares.any():
         return squares
-    usual = np.quantile(squares[squares > 0], 1 - _ASIDE)
+    usual = np.quantile(squares[squares > 0], _USUAL)
     return np.sqrt(squares / usual)
 
 
 def bulk(Z: Any, rng: np.random.Generator) -> np.ndarray:
-    """Mask of the standardised rows, dense or sparse, that are fit to whiten by."""
-    return _nearest(_farness(Z, rng))
+    """A weight in (0, 1] for each standardised row, dense or sparse.
 
-
-def drawn_in(Z: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Weights with which no row outside the `bulk` counts as very far from it.
-
-    A real table's tail often carries the signal, and whitening by the bulk alone
-    would make outliers of all its rows.
+    A far row then adds as much variance as if it were drawn in to the edge of the
+    bulk. It is not dropped, because a real table's tail often carries the signal.
     """
-    farness = _farness(Z, rng)
-    kept = _nearest(farness)
-    mean, covariance = moments(Z, kept)
-    whitened = (Z - mean) @ whitening(covariance)
-    squares = np.vecdot(whitened, whitened)
-    beyond_usual = squares - np.quantile(squares[kept], 1 - _ASIDE)
-    farness_squared = np.maximum(farness**2, beyond_usual)
-    return _DRAWN_IN**2 / np.maximum(farness_squared, _DRAWN_IN**2)
+    n_rows, n_columns = Z.shape
+    sampled = rng.permutation(n_rows)[: _SAMPLE + _SAMPLE_PER_COLUMN * n_columns]
+    lacking = _lacking_variance(Z[sampled])
 
-
-def _farness(Z: Any, rng: np.random.Generator) -> np.ndarray:
-    """How far each row lies from the bulk, in the direction that shows it best."""
-    farness = lengths_over_usual(Z)
-    kept = _nearest(farness)
+    farness = np.maximum(1, lengths_over_usual(Z) / _LONG)
     for _ in range(_ROUNDS):
-        farness = np.maximum(farness, _farness_in_distorted_directions(Z, kept, rng))
-        kept_before = kept
-        kept = _nearest(farness)
-        if np.array_equal(kept, kept_before):
+        found = _look_again(Z, farness**-4, sampled, lacking, rng)
+        settled = np.all(found < _SETTLED * farness)
+        farness = np.maximum(farness, found)
+        if settled:
             break
-    return farness
+    return farness**-2
 
 
-def _nearest(farness: np.ndarray) -> np.ndarray:
-    """Mask of the rows that are not far, and of more if too many are."""
-    return farness <= max(_FAR, np.quantile(farness, 1 - _ASIDE))
+def _lacking_variance(Z: Any) -> np.ndarray:
+    """What to add to the variance of each column's core.
+
+    A flag or a count may be constant in its core. Its other values are no outliers.
+    """
+    n_rows, n_columns = Z.shape
+    spread = np.empty(n_columns)
+    for some in checks.row_blocks(n_columns, n_rows):  # of the transpose
+        columns = Z[:, some].toarray() if sparse.issparse(Z) else Z[:, some]
+        spread[some] = _core(columns).spread
+    return (RARE - spread**2).clip(min=0)
 
 
-def _farness_in_distorted_directions(
-    Z: Any, kept: np.ndarray, rng: np.random.Generator
+def _look_again(
+    Z: Any,
+    weights: np.ndarray,
+    sampled: np.ndarray,
+    lacking: np.ndarray,
+    rng: np.random.Generator,
 ) -> np.ndarray:
-    """How far out each row lies, at most, where the `kept` rows have a heavy tail."""
-    mean, covariance = moments(Z, kept)
+    """Whiten with these `weights`, and say how far past the bulk's edge each row is."""
+    mean, covariance = moments(Z, weights)
     matrix = whitening(covariance)
-    whitened = Z[rng.permutation(np.flatnonzero(kept))] @ matrix
+    whitened = Z @ matrix
     whitened -= mean @ matrix
-    sample = whitened[: _SAMPLE + _SAMPLE_PER_COLUMN * len(mean)]
+    sizes = np.vecdot(whitened, whitened)
 
-    # A lone row may not be in the sample, so the longest are tried as they stand.
-    longest = whitened[np.argsort(np.vecdot(whitened, whitened))[-_PROBES:]]
-    starts = np.vstack([longest, sample[:_PROBES]]).T
-    directions = np.hstack([_unit(longest.T), _heavy_tailed(sample, starts)])
-    heights = sample @ directions
-    middle = np.median(heights, axis=0)
-    # Rows that were set aside count as the tail, or the spread would shrink with it.
-    inner = min(1, (1 - _ASIDE) / kept.mean())
-    spread = np.quantile(np.abs(heights - middle), inner, axis=0)
-    spread = spread / ndtri(1 - _ASIDE / 2)  # a standard deviation, if Gaussian
+    longest = whitened[np.argsort(weights * sizes)[-_PROBES:]]
+    kept = np.flatnonzero(rng.random(len(weights)) < weights)
+    searched = whitened[rng.permutation(kept)[: len(sampled)]]
+    directions = matrix @ _suspect_directions(searched, longest)
+    by_height = _farness(Z @ directions, sampled, lacking @ directions**2)
 
-    directions = matrix @ directions
-    variance = np.vecdot(directions.T, directions.T @ covariance)
-    from_tail = variance - spread**2
-    distorted = from_tail > _DISTORTED
-    # The whitening gives a rare column a variance that no row has. That stays.
-    deviation = np.sqrt((1 - from_tail[distorted]).clip(min=1e-12))
-    directions = directions[:, distorted]
-    distances = np.abs(Z @ directions - mean @ directions - middle[distorted])
-    return (distances / deviation).max(axis=1, initial=0)
+    # A row that is far in a direction of its own shows only in its length.
+    beyond_usual = (sizes - np.quantile(sizes, _USUAL)).clip(min=0)
+    return np.maximum(by_height, np.sqrt(beyond_usual) / _FAR)
 
 
-def _heavy_tailed(rows: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """Turn each column of `starts` to where the whitened rows are least Gaussian.
+def _suspect_directions(rows: np.ndarray, longest: np.ndarray) -> np.ndarray:
+    """Unit columns along which the whitened `rows` are far from Gaussian.
 
     This is the fixed-point iteration of independent component analysis, with a
-    score that looks at one tail.
+    bell-shaped score that a narrow core raises and that no single row can sway.
     """
-    directions = _unit(starts)
+    directions = _unit(np.vstack([longest, rows[:_PROBES]]).T)
     for _ in range(_STEPS):
         heights = rows @ directions
-        tail = heights.clip(min=0)
-        if_gaussian = 2 * tail.mean(axis=0) * heights
-        directions = _unit(rows.T @ (tail**2 - if_gaussian))
+        heights -= np.median(heights[:_FOR_MEDIAN], axis=0)
+        squares = heights**2
+        bell = np.exp(-squares / 2)
+        if_gaussian = np.sum((1 - squares) * bell, axis=0) * directions
+        directions = _unit(rows.T @ (heights * bell) - if_gaussian)
     return directions
+
+
+def _farness(
+    heights: np.ndarray, sampled: np.ndarray, lacking: np.ndarray
+) -> np.ndarray:
+    """Each row's greatest height, in multiples of the limit that meets the cap.
+
+    `heights` has a column for each direction, whose core is `lacking` some variance.
+    """
+    middle, spread = _core(heights[sampled])
+    squares = (heights - middle) ** 2 / (spread**2 + lacking + 1e-18)
+    sample = squares[sampled]
+    limits = np.full(len(middle), _FAR**2)
+    for _ in range(_STEPS):
+        variances = np.minimum(sample, limits).mean(axis=0)
+        limits = limits * _CAP / np.maximum(variances, _CAP)
+    return np.sqrt((squares / limits).max(axis=1))
+
+
+def _core(heights: np.ndarray) -> _Core:
+    """Measure the middle of each column, and then the entries that lie close to it."""
+    heights = np.asfortranarray(heights)  # for speed alone
+    middle = np.median(heights, axis=0)
+    offsets = heights - middle
+    least = np.quantile(np.abs(offsets), _USUAL, axis=0) / _USUAL_REACH
+    spread = least
+    for _ in range(_STEPS):
+        inside = np.abs(offsets) <= _CORE * spread
+        n_inside = inside.sum(axis=0)
+        middle += np.sum(offsets * inside, axis=0) / n_inside
+        offsets = heights - middle
+        variance = np.vecdot((offsets * inside).T, offsets.T) / n_inside
+        spread = np.maximum(least, np.sqrt(variance) / _CORE_SPREAD)
+    return _Core(middle, spread)
 
 
 def _unit(columns: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from .. import checks
 
 #: A standardised column counts as having at least this variance. Higher spares the
 #: honest rows of a rare flag, and lets poison hide in an unused column.
-_RARE = 0.25
+RARE = 0.25
 #: A direction with less than this share of the largest variance holds only rounding
 #: errors, as the sum of one-hot columns does.
 _ROUNDING = 1e-14
@@ -32,7 +32,7 @@ def moments(Z: Any, weights: np.ndarray) -> Moments:
     return Moments(mean, covariance)
 
 
-def whitening(covariance: np.ndarray, rare: float = _RARE) -> np.ndarray:
+def whitening(covariance: np.ndarray, rare: float = RARE) -> np.ndarray:
     """A matrix M such that the rows of ``(Z - mean) @ M`` are isotropic.
 
     Two kinds of direction are left with less variance than 1, since to blow them up

@@ -60,10 +60,10 @@ class RobustHalfspaceClassifier(ClassifierMixin, BaseEstimator):
         only its intercept, after the fit, so it gives poison no more say.
     max_iter : int, default=100
         The most L-BFGS steps in one minimisation.
-    random_state : int, RandomState or None, default=0
+    random_state : int, RandomState or None, default=None
         Starts the search for directions of high variance, and samples a long
-        table. It is mixed with a digest of the rows, so it is of use only to an
-        attacker who also knows every row exactly. The benchmarks' attacker does.
+        table. Pass a number to get the same fit every time, and keep it secret:
+        an attacker who knows it, and every row, can try poisons until one is lucky.
 
     Attributes
     ----------
@@ -115,7 +115,7 @@ class RobustHalfspaceClassifier(ClassifierMixin, BaseEstimator):
     max_dirty: float = 0.1
     class_weight: dict[Any, float] | str | None = None
     max_iter: int = 100
-    random_state: int | np.random.RandomState | None = 0
+    random_state: int | np.random.RandomState | None = None
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -17,6 +17,7 @@ from ._groups import like_rows
 from ._loss import Array, log_odds
 from ._solver import Solver
 from ._table import Rows, Table, plain_axes
+from ._trust import nearness
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ class SelfTaught:
 def suspicion(table: Table, found: Fit, self_taught: SelfTaught) -> Array:
     """For each row, the log-odds against its label, or a like score for its place."""
     margins = table.margins(found.w)
-    for_place = _tuning.PLACE * (1 - found.filtered) - found.filtered * margins
+    # A skewed column's tail is often faded and then pardoned. Only its end is odd.
+    pardoned = found.trust * nearness(table, _tuning.LONG) ** 2
+    in_place = np.maximum(found.filtered, pardoned)
+    for_place = _tuning.PLACE * (1 - in_place) - in_place * margins
     scores = np.maximum(-margins, for_place)
     wary_margins = table.margins(self_taught.wary)
     for group in self_taught.groups:

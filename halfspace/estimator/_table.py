@@ -38,7 +38,8 @@ def find_axes(X: Any, dirty: float, rng: np.random.Generator) -> Axes:
     X = X[np.sort(rng.permutation(n_rows)[: _tuning.SAMPLE])]
     # Among skewed columns the bulk can hold a long cluster, so length counts too.
     shortness = np.maximum(1, _relative_lengths(X, dirty)) ** -4
-    mean, covariance = coordinates.moments(X, coordinates.bulk(X, rng) * shortness)
+    weights = coordinates.bulk(X, rng) ** _tuning.SHUN * shortness
+    mean, covariance = coordinates.moments(X, weights)
     matrix = coordinates.whitening(covariance)
 
     # The ridge is that of logistic regression on columns of variance 1. A rotation of

@@ -11,6 +11,9 @@ TYPICAL = 0.75
 #: has passed them, and rows beyond FAR fade. Lower blunts far poison sooner, and
 #: distrusts more of an honest heavy tail.
 LONG, FAR = 2, 4
+#: The whitening's weights are raised to this power. At 1, far poison adds variance and
+#: so stiffens the ridge; higher makes outliers of more of an honest tail.
+SHUN = 1.5
 #: The ridge stops growing along directions of less variance than this. Lower
 #: rules out a boundary between two correlated columns; higher overfits there.
 FAINT = 0.02

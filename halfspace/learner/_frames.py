@@ -23,7 +23,7 @@ from ..oracle import Oracle
 from ..result import Labelled, Phase
 from ..schedule import Step
 from ._labels import already_answered
-from ._referee import refereed
+from ._referee import Halfspace, refereed
 
 #: The constant column's value. Lower makes the fit slow to favour the commoner label;
 #: higher would break Algorithm 2's cap by itself.
@@ -147,9 +147,9 @@ class _Moved:
         """The refereed record of the phase, in the whitened coordinates."""
         phase = _without_constant(phase)
         if phase.labelled is not None and phase.w.any():
-            T, y, _ = phase.labelled
-            before = None if phase.band is None else phase.band.u[:-1]
-            w, intercept = refereed(T, y, phase.w, phase.intercept, before)
+            new = Halfspace(phase.w, phase.intercept)
+            before = None if phase.band is None else Halfspace(phase.band.u[:-1], 0.0)
+            w, intercept = refereed(phase.labelled, new, before)
             phase = replace(phase, w=w, intercept=intercept)
         phase = _filed(phase, last)
         if not phase.w.any():

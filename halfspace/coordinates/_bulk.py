@@ -107,7 +107,7 @@ def _look_again(
     sizes = np.vecdot(whitened, whitened)
 
     longest = whitened[np.argsort(weights * sizes)[-_PROBES:]]
-    kept = np.flatnonzero(rng.random(len(weights)) < weights)
+    kept = np.flatnonzero(rng.random(len(weights)) < weights / weights.max())
     searched = whitened[rng.permutation(kept)[: len(sampled)]]
     directions = matrix @ _suspect_directions(searched, longest)
     by_height = _farness(Z @ directions, sampled, lacking @ directions**2)

@@ -143,13 +143,20 @@ class _Moved:
     def answered(self, rows: np.ndarray) -> np.ndarray:
         return already_answered(self.frame.oracle, rows)
 
+    def _outside(self) -> np.ndarray:
+        """The rows of the frame's sample that lie outside the band, moved."""
+        sample = self.frame.sample
+        if self.band is None:
+            return sample[:0]
+        return (sample[~self.band.contains(sample)] - self.origin) @ self.stretch
+
     def record(self, phase: Phase, last: Phase | None) -> Phase:
         """The refereed record of the phase, in the whitened coordinates."""
         phase = _without_constant(phase)
         if phase.labelled is not None and phase.w.any():
             new = Halfspace(phase.w, phase.intercept)
             before = None if phase.band is None else Halfspace(phase.band.u[:-1], 0.0)
-            w, intercept = refereed(phase.labelled, new, before)
+            w, intercept = refereed(phase.labelled, new, before, self._outside())
             phase = replace(phase, w=w, intercept=intercept)
         phase = _filed(phase, last)
         if not phase.w.any():

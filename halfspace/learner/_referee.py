@@ -5,6 +5,7 @@ when one class is rare. In a count each row has one vote, however far out it lie
 a share eta of dirty rows can sway it by about eta of error and no more.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,20 +17,16 @@ from ..result import Labelled
 #: Counts of mistakes differ by chance if they are within this many square roots of
 #: the smaller. Lower overfits a small table; higher leaves a rare class short.
 _CHANCE = 1.5
-#: A band must hold this share of the draw for rivals to be judged in it. Lower lets
-#: a rival win there and fail outside; higher leaves only the first phase's few labels.
+#: Rivals are tried in a band that holds this share of the draw. Lower spends time where
+#: the noise is slight; higher leaves them only the first phase's few labels.
 _WIDE = 0.75
 _LABELS_PER_COLUMN = 10  # with fewer, a rival could win by overfitting
-#: A first fit that gets this share of the labels wrong says little about where the
-#: poison is. Lower spends time on fits that the other rivals would mend.
-_POOR = 0.2
-#: The directions of this many rows are then tried. Fewer are quicker, and more often
-#: include no dirty row.
-_STARTS = 30
-_FOLLOWERS = 2  # rivals that each follow the last one's mistakes: one can fall short
-_CLOSE = 0.25  # of the rows' spread: wider blames rows that do not hold the boundary
+_MOST_LABELS = 20_000  # that the rivals see: more are slower, and hardly more exact
 _KEPT = 0.75  # of the rows: more leave heavy poison in, fewer make a rival noisy
-_STEPS = 6  # of a rival's fit: fewer leave it less exact than the fit that it faces
+_CLOSE = 0.25  # of the rows' spread: wider blames rows that do not hold the boundary
+#: A rival's fit has this ridge and this many steps. More ridge or fewer steps miss the
+#: sharp boundary of a rare class; the reverse costs time.
+_RIDGE, _STEPS = 0.01, 10
 
 
 class Halfspace(NamedTuple):
@@ -38,52 +35,73 @@ class Halfspace(NamedTuple):
     w: np.ndarray
     intercept: float
 
+    def margins(self, T: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """How far each row lies on the side that its label asks for."""
+        return y * (T @ self.w + self.intercept)
+
     def wrong(self, T: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Mask of the rows whose labels it gets wrong."""
-        return y * (T @ self.w + self.intercept) <= 0
+        return self.margins(T, y) <= 0
 
 
-def refereed(labelled: Labelled, new: Halfspace, last: Halfspace | None) -> Halfspace:
-    """The `new` halfspace with its intercept mended, unless another does better."""
+def refereed(
+    labelled: Labelled, new: Halfspace, last: Halfspace | None, outside: np.ndarray
+) -> Halfspace:
+    """The `new` halfspace with its intercept mended, unless another does better.
+
+    `outside` holds some unlabelled rows from outside the band of the `last` one.
+    """
     T, y, shares = labelled
     n_labels, dim = T.shape
-
-    def mistakes(halfspace: Halfspace) -> int:
-        return int(halfspace.wrong(T, y).sum())
-
     best = _mended(T, y, new)
     if last is not None:
-        best = min(best, last, key=mistakes)
+        best = _fewest_mistakes(T, y, [best, last])
     if shares.sum() < _WIDE or n_labels < _LABELS_PER_COLUMN * dim:
         return best
 
-    lost = last is None and mistakes(best) >= _POOR * n_labels
-    rival = min(_rivals(T, y, best, lost), key=mistakes)
-    saved = mistakes(best) - mistakes(rival)
-    by_luck = np.sqrt(mistakes(best))
+    stride = math.ceil(n_labels / _MOST_LABELS)
+    T, y = T[::stride], y[::stride]
+    if last is not None:
+        # A rival could win in the band by turning round, and lose all the other rows.
+        # So those vote too, with the labels that the last halfspace gives them.
+        n_outside = round(len(y) * (1 / shares.sum() - 1))
+        T = np.vstack([T, outside[:n_outside]])
+        y = np.append(y, np.sign(outside[:n_outside] @ last.w))
+
+    rival = _best_rival(T, y, best)
+    mistakes = best.wrong(T, y).sum()
+    saved = mistakes - rival.wrong(T, y).sum()
+    by_luck = np.sqrt(mistakes)
     by_overfitting = dim / 2
     return rival if saved > by_luck + by_overfitting and rival.w.any() else best
 
 
-def _rivals(
-    T: np.ndarray, y: np.ndarray, fit: Halfspace, lost: bool
-) -> list[Halfspace]:
-    """Fits that each leave out the rows that could be holding `fit` in place.
+def _fewest_mistakes(T: np.ndarray, y: np.ndarray, fits: list[Halfspace]) -> Halfspace:
+    return min(fits, key=lambda fit: fit.wrong(T, y).sum())
+
+
+def _best_rival(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> Halfspace:
+    """The best of some fits that each leave out rows that could be holding `fit`.
 
     The whitening absorbs part of the poison's variance, so Algorithm 2 may let it
     through. A fit that obeys it is then a trap: a step towards the target loses all
     the poison's votes at once, and wins back the clean ones only by degrees.
     """
-    suspects = [fit.w]
-    if lost:
-        suspects += [_where_classes_differ_in_spread(T, y), *T[:_STARTS]]
-    rivals = [_fit_without(T, y, _distances(T, suspect)) for suspect in suspects]
-    for blame in (_far_along_the_pull, _resisting):
-        rival = fit
-        for _ in range(_FOLLOWERS):
-            rival = _fit_without(T, y, blame(T, y, rival))
-            rivals.append(rival)
-    return rivals
+    blames = [
+        np.linalg.norm(T - T.mean(axis=0), axis=1),
+        _distances(T, _where_classes_differ_in_spread(T, y)),
+        _distances(T, _pull(T, y, fit)),
+    ]
+    rivals = [_fit_without(T, y, blame) for blame in blames]
+    for _ in range(2):  # the first may get only halfway out
+        fit = _fit_without(T, y, _resistance(T, y, fit))
+        rivals.append(fit)
+    for _ in range(
+        2
+    ):  # once out of the trap, a rival can tell the poison by its labels
+        best = _fewest_mistakes(T, y, rivals)
+        rivals.append(_fit_without(T, y, -best.margins(T, y)))
+    return _fewest_mistakes(T, y, rivals)
 
 
 def _where_classes_differ_in_spread(T: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -99,18 +117,13 @@ def _distances(T: np.ndarray, direction: np.ndarray) -> np.ndarray:
 
 
 def _pull(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
-    """The way in which the rows that `fit` gets wrong would turn it."""
+    """The way in which `fit`'s mistakes would turn it, if nothing held it."""
     pulls = y * fit.wrong(T, y)
     return pulls @ T - pulls.sum() * T.mean(axis=0)
 
 
-def _far_along_the_pull(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
-    """Blame for far poison: something holds the fit, or it would give way."""
-    return _distances(T, _pull(T, y, fit))
-
-
-def _resisting(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
-    """Blame for near poison: how hard each row pulls against the mistakes."""
+def _resistance(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
+    """How hard each row near the boundary pulls against the mistakes."""
     pull = _pull(T, y, fit)
     turn = pull - (pull @ fit.w) * fit.w
     heights = T @ fit.w + fit.intercept
@@ -121,14 +134,15 @@ def _resisting(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
 
 def _fit_without(T: np.ndarray, y: np.ndarray, blame: np.ndarray) -> Halfspace:
     """Logistic regression, by Newton's method, on the rows of least `blame`."""
-    kept = blame <= np.quantile(blame, _KEPT)
-    pulls = np.column_stack([T[kept], np.ones(kept.sum())])
+    kept = np.argsort(blame, kind="stable")[: round(_KEPT * len(y))]
+    pulls = np.column_stack([T[kept], np.ones(len(kept))])
     pulls *= y[kept, None]
     v = np.zeros(pulls.shape[1])
     for _ in range(_STEPS):
         doubts = expit(-(pulls @ v))
         curvature = second_moment(pulls, doubts * (1 - doubts)) * len(pulls)
-        v += np.linalg.solve(curvature + np.eye(len(v)), doubts @ pulls - v)
+        curvature += _RIDGE * np.eye(len(v))
+        v += np.linalg.solve(curvature, doubts @ pulls - _RIDGE * v)
     v /= np.linalg.norm(v[:-1]) + 1e-100
     return _mended(T, y, Halfspace(v[:-1], v[-1]))
 

@@ -185,3 +185,38 @@ def test_a_run_that_sees_one_class_predicts_it(seen):
     with pytest.warns(hs.PhaseWarning, match="one class"):
         result = hs.learn(hs.PoolOracle(X, y), 0.1, max_labels=30)
     assert set(result.predict(X)) == {seen}
+
+
+def one_near_point(rng):
+    """Poison at one point in the bulk, which outnumbers the honest positives."""
+    X = rng.laplace(size=(30_000, 10)) / np.sqrt(2)
+    y = X[:, 0] > 0.85
+    X[:4000], y[:4000] = [-0.6, 0.1] + [0] * 8, True
+    return X, y, 0.2
+
+
+def two_sheets(rng):
+    """Poison on both sides of a rare class, which tempts a fit to give it up."""
+    X = rng.exponential(size=(30_000, 10))
+    y = X[:, 0] > 0.19
+    X[:1560, 0], y[:1560] = -2, True
+    X[1560:2000, 0], y[1560:2000] = 6.5, False
+    return X, y, 0.1
+
+
+@pytest.mark.filterwarnings("ignore::halfspace.PhaseWarning")
+@pytest.mark.parametrize("poisoned", [one_near_point, two_sheets])
+def test_heavy_poison_beside_a_rare_class(poisoned):
+    errors = []
+    for seed in range(3):
+        X, y, eta = poisoned(np.random.default_rng(seed))
+        result = hs.learn_adaptive(hs.PoolOracle(X[:20_000], y[:20_000]))
+        errors.append(np.mean(result.predict(X[20_000:]) != y[20_000:]))
+    assert np.median(errors) < eta
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::halfspace.PhaseWarning")
+def test_a_pool_with_more_columns_than_rows():
+    X = np.random.default_rng(0).standard_normal((30, 60))
+    y = X[:, 0] > 0
+    assert np.mean(hs.learn_adaptive(hs.PoolOracle(X, y)).predict(X) == y) > 0.9

@@ -24,8 +24,8 @@ _LABELS_PER_COLUMN = 10  # with fewer, a rival could win by overfitting
 _MOST_LABELS = 20_000  # that the rivals see: more are slower, and hardly more exact
 _KEPT = 0.75  # of the rows: more leave heavy poison in, fewer make a rival noisy
 _CLOSE = 0.25  # of the rows' spread: wider blames rows that do not hold the boundary
-#: A rival's fit has this ridge and this many steps. More ridge or fewer steps miss the
-#: sharp boundary of a rare class; the reverse costs time.
+#: A rival's fit has this ridge, and at most this many steps. More ridge or fewer steps
+#: miss the sharp boundary of a rare class; the reverse costs time.
 _RIDGE, _STEPS = 0.01, 10
 
 
@@ -93,6 +93,7 @@ def _best_rival(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> Halfspace:
         _distances(T, _pull(T, y, fit)),
     ]
     rivals = [_fit_without(T, y, blame) for blame in blames]
+    rivals.append(_logistic(T, y))  # in case Algorithm 2 has faded an honest tail
     for _ in range(2):  # the first may get only halfway out
         fit = _fit_without(T, y, _resistance(T, y, fit))
         rivals.append(fit)
@@ -133,18 +134,27 @@ def _resistance(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
 
 
 def _fit_without(T: np.ndarray, y: np.ndarray, blame: np.ndarray) -> Halfspace:
-    """Logistic regression, by Newton's method, on the rows of least `blame`."""
+    """A fit to the rows of least `blame`, with an intercept that suits all the rows."""
     kept = np.argsort(blame, kind="stable")[: round(_KEPT * len(y))]
-    pulls = np.column_stack([T[kept], np.ones(len(kept))])
-    pulls *= y[kept, None]
+    return _mended(T, y, _logistic(T[kept], y[kept]))
+
+
+def _logistic(T: np.ndarray, y: np.ndarray) -> Halfspace:
+    """Logistic regression, by Newton's method."""
+    pulls = np.column_stack([T, np.ones(len(T))])
+    pulls *= y[:, None]
     v = np.zeros(pulls.shape[1])
     for _ in range(_STEPS):
         doubts = expit(-(pulls @ v))
         curvature = second_moment(pulls, doubts * (1 - doubts)) * len(pulls)
         curvature += _RIDGE * np.eye(len(v))
-        v += np.linalg.solve(curvature, doubts @ pulls - _RIDGE * v)
+        downhill = doubts @ pulls - _RIDGE * v
+        step = np.linalg.solve(curvature, downhill)
+        v += step
+        if step @ downhill < 1:  # what is left is less than one row's loss
+            break
     v /= np.linalg.norm(v[:-1]) + 1e-100
-    return _mended(T, y, Halfspace(v[:-1], v[-1]))
+    return Halfspace(v[:-1], v[-1])
 
 
 def _mended(T: np.ndarray, y: np.ndarray, halfspace: Halfspace) -> Halfspace:

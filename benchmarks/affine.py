@@ -29,6 +29,7 @@ CASES = [
     ("learn_adaptive", "Gaussian", 1.3, "malicious", 0.03),
     ("learn_adaptive", "Laplace", 0, "malicious", 0.03),
     ("learn_adaptive", "Laplace", 0, "malicious", 0.2),
+    ("learn_adaptive", "Laplace", 0.9, "malicious", 0.2),
     ("learn_adaptive", "Cube", 0.5, "malicious", 0.03),
     ("learn_adaptive", "Exponential", 0.5, "malicious", 0.05),
     ("learn_adaptive", "Exponential", 0.5, "malicious", 0.15),

@@ -220,3 +220,16 @@ def test_a_pool_with_more_columns_than_rows():
     X = np.random.default_rng(0).standard_normal((30, 60))
     y = X[:, 0] > 0
     assert np.mean(hs.learn_adaptive(hs.PoolOracle(X, y)).predict(X) == y) > 0.9
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::halfspace.PhaseWarning")
+@pytest.mark.parametrize("far", [1e10, 1e20, 1e60])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_wild_cluster_in_a_noisy_pool(far, seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((3000, 2))
+    y = X[:, 0] > 0.3
+    X[:200], y[:200] = far * rng.standard_normal(2), rng.random(200) < seed % 3 / 2
+    y[200:400] ^= True
+    result = hs.learn_adaptive(hs.PoolOracle(X[:2000], y[:2000]))
+    assert np.mean(result.predict(X[2000:]) != y[2000:]) < 0.2

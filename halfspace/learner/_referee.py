@@ -27,6 +27,7 @@ _CLOSE = 0.25  # of the rows' spread: wider blames rows that do not hold the bou
 #: A rival's fit has this ridge, and at most this many steps. More ridge or fewer steps
 #: miss the sharp boundary of a rare class; the reverse costs time.
 _RIDGE, _STEPS = 0.01, 10
+_LONGEST = 100  # a longer row is shortened, or rounding would swallow the ridge
 
 
 class Halfspace(NamedTuple):
@@ -97,9 +98,7 @@ def _best_rival(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> Halfspace:
     for _ in range(2):  # the first may get only halfway out
         fit = _fit_without(T, y, _resistance(T, y, fit))
         rivals.append(fit)
-    for _ in range(
-        2
-    ):  # once out of the trap, a rival can tell the poison by its labels
+    for _ in range(2):  # out of the trap, a rival can tell poison by its labels
         best = _fewest_mistakes(T, y, rivals)
         rivals.append(_fit_without(T, y, -best.margins(T, y)))
     return _fewest_mistakes(T, y, rivals)
@@ -143,6 +142,8 @@ def _logistic(T: np.ndarray, y: np.ndarray) -> Halfspace:
     """Logistic regression, by Newton's method."""
     pulls = np.column_stack([T, np.ones(len(T))])
     pulls *= y[:, None]
+    lengths = np.linalg.norm(pulls, axis=1, keepdims=True)
+    pulls *= np.minimum(1, _LONGEST / lengths)
     v = np.zeros(pulls.shape[1])
     for _ in range(_STEPS):
         doubts = expit(-(pulls @ v))

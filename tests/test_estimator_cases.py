@@ -71,6 +71,15 @@ def test_the_default_seed_is_secret_and_changes_few_answers():
     assert np.mean(first.predict(X) != second.predict(X)) < 0.01
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_no_rival_wins_by_luck_on_a_small_table_of_many_classes(seed):
+    g = rng(seed)
+    X = g.normal(size=(3200, 30)) * g.lognormal(size=(3200, 1))
+    y = (0.04 * X @ g.normal(size=(30, 5)) + g.gumbel(size=(3200, 5))).argmax(axis=1)
+    first, second = (Robust().fit(X[:200], y[:200]).predict(X) for _ in range(2))
+    assert np.mean(first != second) < 0.1
+
+
 @pytest.mark.parametrize(("distance", "depth"), [(0.5, 10), (3, 0.1), (1, 4)])
 @pytest.mark.parametrize("aim", ["widest", "random"])
 def test_mirrored_clusters_among_skewed_columns(distance, depth, aim, model):

@@ -233,3 +233,13 @@ def test_a_wild_cluster_in_a_noisy_pool(far, seed):
     y[200:400] ^= True
     result = hs.learn_adaptive(hs.PoolOracle(X[:2000], y[:2000]))
     assert np.mean(result.predict(X[2000:]) != y[2000:]) < 0.2
+
+
+@pytest.mark.parametrize(("rare", "eta"), [(0.01, 0), (0.02, 0.005), (0.03, 0.01)])
+def test_a_rare_class_in_a_thin_slab_at_the_edge(rare, eta):
+    rng = np.random.default_rng(0)
+    X = rng.exponential(size=(30_000, 10))
+    y = X[:, 0] > rare
+    noisy = y ^ (rng.random(len(y)) < eta)
+    result = hs.learn_adaptive(hs.PoolOracle(X[:20_000], noisy[:20_000]))
+    assert np.mean(result.predict(X[20_000:]) != y[20_000:]) < rare / 4

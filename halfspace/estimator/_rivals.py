@@ -58,7 +58,8 @@ class Contest:
         table = self.table
         wrong = answers(table.scores(w)) != table.labels
         by_luck = np.sqrt(table.votes**2 @ wrong)
-        by_overfitting = _tuning.OVERFIT * table.n_columns
+        n_parameters = table.n_columns * (table.n_classes - 1)
+        by_overfitting = _tuning.OVERFIT * n_parameters
         saved = self.mistakes(w) - self.mistakes(rival)
         if saved <= max(by_luck, by_overfitting):
             return False

@@ -82,7 +82,7 @@ SHARPER = 2
 #: The referee takes this much off the vote of a row that the filter removed. Lower
 #: lets a rival win by obeying that poison; higher lets the filter silence honest rows.
 DISCOUNT = 0.3
-#: A rival must save this many mistakes a column, which overfitting alone might.
+#: A rival must save this many mistakes a parameter, which overfitting alone might.
 #: Lower harms small clean tables; higher lets poison do that much more harm.
 OVERFIT = 0.5
 #: It may lose this much AUC on the rows that it believes. Lower lets poison veto a

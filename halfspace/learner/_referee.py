@@ -20,13 +20,16 @@ _CHANCE = 1.5
 #: Rivals are tried in a band that holds this share of the draw. Lower spends time where
 #: the noise is slight; higher leaves them only the first phase's few labels.
 _WIDE = 0.75
+#: They are also tried against a fit whose mistakes number this share of the rarer
+#: class. Lower costs time; higher lets a fit give up most of a rare class.
+_POOR = 0.5
 _LABELS_PER_COLUMN = 10  # with fewer, a rival could win by overfitting
 _MOST_LABELS = 20_000  # that the rivals see: more are slower, and hardly more exact
 _KEPT = 0.75  # of the rows: more leave heavy poison in, fewer make a rival noisy
 _CLOSE = 0.25  # of the rows' spread: wider blames rows that do not hold the boundary
 #: A rival's fit has this ridge, and at most this many steps. More ridge or fewer steps
 #: miss the sharp boundary of a rare class; the reverse costs time.
-_RIDGE, _STEPS = 0.01, 10
+_RIDGE, _STEPS = 1e-6, 20
 _LONGEST = 100  # a longer row is shortened, or rounding would swallow the ridge
 
 
@@ -57,7 +60,10 @@ def refereed(
     best = _mended(T, y, new)
     if last is not None:
         best = _fewest_mistakes(T, y, [best, last])
-    if shares.sum() < _WIDE or n_labels < _LABELS_PER_COLUMN * dim:
+    n_rarer = min(np.sum(y > 0), np.sum(y < 0))
+    poor = best.wrong(T, y).sum() > _POOR * n_rarer
+    worth_a_contest = poor or shares.sum() >= _WIDE
+    if not worth_a_contest or n_labels < _LABELS_PER_COLUMN * dim:
         return best
 
     stride = math.ceil(n_labels / _MOST_LABELS)

@@ -1,6 +1,7 @@
 """What each release promised: its interface, and the files stored with it.
 
-`releases/record.py` made each numbered folder: 1 at commit ef9b626, and 2 at 0eed6ac.
+`releases/record.py` made each numbered folder: 1 at commit ef9b626, 2 at 0eed6ac, and
+3 from version 0.3.0.
 """
 
 import dataclasses
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from releases.record import arguments, frame, struck, table
+from releases.record import arguments, frame, mislabelled, struck, table
 from sklearn.base import clone
 
 import halfspace as hs
@@ -75,11 +76,21 @@ def test_a_stored_classifier_prints_predicts_and_refits(release):
 def test_a_stored_result_is_whole(release):
     result = pickle.loads(pickle.dumps(load(release, "result")))
     assert np.array_equal(result.w, load(release, "expected")["w"])
-    assert result.n_labels >= 100 and "short draw" in repr(result) and not result.ok
+    flagged = release.name in ("1", "2")  # which flagged every small pool
+    assert result.n_labels >= 100 and result.ok != flagged
+    assert ("short draw" in repr(result)) == flagged
     assert result._repr_html_().count("<tr>") == len(result.phases) + 1
     last = result.phases[-1]
     assert last.band.contains(X).any() and last.fit.converged and repr(last)
     assert last.weights.cap == pytest.approx(last.step.cap(3, len(last.rows)))
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda path: path.name)
+def test_a_whitened_result_predicts_and_a_stored_classifier_explains(release):
+    expected = load(release, "expected")
+    assert np.array_equal(load(release, "result").predict(X), expected["answers"])
+    suspects = load(release, "classifier").explain(*mislabelled()).suspects
+    assert [suspect.row for suspect in suspects] == expected["suspects"] != []
 
 
 @pytest.mark.filterwarnings("ignore::halfspace.PhaseWarning")

@@ -76,6 +76,13 @@ def frame():
     return rows, np.where(y > 0, "yes", "no")
 
 
+def mislabelled():
+    """The table with its labels in words, and the first three of them wrong."""
+    X, y = table()
+    y[:3] *= -1
+    return X, np.where(y > 0, "yes", "no")
+
+
 def struck(attack):
     """The rows of two draws under `attack`, each times its label."""
     oracle = hs.NastyOracle(hs.Gaussian(4), [1, 2, 0, 1], 0.1, attack)
@@ -115,13 +122,15 @@ def stored():
     rows, words = frame()
     pool = hs.PoolOracle(X, y)
     result = hs.learn(pool, 0.1, max_labels=100)
-    classifier = RobustHalfspaceClassifier(C=2.0).fit(X, words)
+    classifier = RobustHalfspaceClassifier(C=2.0, random_state=0).fit(*mislabelled())
     pipeline = make_pipeline(tables.encoder(), RobustHalfspaceClassifier())
     pipeline.fit(rows, words)
     certificate = hs.certify(hs.PoolOracle(X, y), [1, 2, 0.1], eta=0.01)
     report = worst_case(averaging, hs.Gaussian(4), eta=0.05, noise="nasty", runs=3)
     expected = {
         "w": result.w,
+        "answers": result.predict(X),
+        "suspects": [s.row for s in classifier.explain(*mislabelled()).suspects],
         "decisions": classifier.decision_function(X),
         "pipeline": pipeline.predict_proba(rows),
         "certificate": dataclasses.asdict(certificate),

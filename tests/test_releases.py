@@ -82,7 +82,8 @@ def test_a_stored_result_is_whole(release):
     assert result._repr_html_().count("<tr>") == len(result.phases) + 1
     last = result.phases[-1]
     assert last.band.contains(X).any() and last.fit.converged and repr(last)
-    assert last.weights.cap == pytest.approx(last.step.cap(3, len(last.rows)))
+    dim = 3 if result.coordinates is None else 4  # whitening adds a constant column
+    assert last.weights.cap == pytest.approx(last.step.cap(dim, len(last.rows)))
 
 
 @pytest.mark.parametrize("release", RELEASES[2:], ids=lambda path: path.name)

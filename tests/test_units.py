@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from sklearn.datasets import load_breast_cancer
 from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import train_test_split
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -175,6 +176,31 @@ def test_heavy_poison_cannot_turn_the_first_fit_the_wrong_way(attack, name, eta)
     problem = affine.problem("Gaussian", 0, "malicious", eta)
     run = problem.run(partial(affine.learner, name), attack, 1, 5000)
     assert run.error < 1.5 * eta
+
+
+@pytest.mark.parametrize(
+    ("rows", "distance", "eta"), [("Laplace", 0, 0.2), ("Exponential", 0.5, 0.15)]
+)
+def test_heavy_poison_at_both_ends_of_the_target(rows, distance, eta):
+    problem = affine.problem(rows, distance, "malicious", eta)
+    learner = partial(affine.learner, "learn_adaptive")
+    for seed in range(5):
+        run = problem.run(learner, hs.attacks.leverage(4, 1.5), seed, 5000)
+        assert run.error < 1.4 * eta
+
+
+def test_a_rival_does_not_win_by_memorising_the_poison_of_a_small_table():
+    rises = []
+    for seed in range(30):
+        table = load_breast_cancer(return_X_y=True)
+        X, X_test, y, y_test = train_test_split(*table, random_state=seed)
+        poisoned = np.vstack([X, 3 * X[y == 0][:12]]), np.append(y, [1] * 12)
+        before, after = (
+            np.mean(hs.learn_adaptive(pool).predict(X_test) != y_test)
+            for pool in (hs.PoolOracle(X, y), hs.PoolOracle(*poisoned))
+        )
+        rises.append(after - before)
+    assert np.mean(rises) < 0.005
 
 
 @pytest.mark.parametrize("seen", ["no", "yes"])

@@ -30,6 +30,8 @@ _CLOSE = 0.25  # of the rows' spread: wider blames rows that do not hold the bou
 #: A rival's fit has this ridge, and at most this many steps. More ridge or fewer steps
 #: miss the sharp boundary of a rare class; the reverse costs time.
 _RIDGE, _STEPS = 1e-6, 20
+#: The search for a skew has this many starts and steps: fewer may miss the poison.
+_STARTS, _POWER_STEPS = 20, 5
 _LONGEST = 100  # a longer row is shortened, or rounding would swallow the ridge
 
 
@@ -79,7 +81,7 @@ def refereed(
     mistakes = best.wrong(T, y).sum()
     saved = mistakes - rival.wrong(T, y).sum()
     by_luck = np.sqrt(mistakes)
-    by_overfitting = dim / 2
+    by_overfitting = dim
     return rival if saved > by_luck + by_overfitting and rival.w.any() else best
 
 
@@ -97,7 +99,7 @@ def _best_rival(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> Halfspace:
     blames = [
         np.linalg.norm(T - T.mean(axis=0), axis=1),
         _distances(T, _where_classes_differ_in_spread(T, y)),
-        _distances(T, _pull(T, y, fit)),
+        _distances(T, _where_classes_differ_in_skew(T, y)),
     ]
     rivals = [_fit_without(T, y, blame) for blame in blames]
     rivals.append(_logistic(T, y))  # in case Algorithm 2 has faded an honest tail
@@ -117,20 +119,31 @@ def _where_classes_differ_in_spread(T: np.ndarray, y: np.ndarray) -> np.ndarray:
     return directions[:, np.abs(gaps).argmax()]
 
 
+def _where_classes_differ_in_skew(T: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Poison with a label at each end of a line spreads both classes, but shows here.
+
+    This is the power method for the third moment, started from some of the rows.
+    """
+    centred = T - np.median(T, axis=0)
+    lengths = np.linalg.norm(centred, axis=1, keepdims=True) + 1e-100
+    centred *= np.minimum(1, np.median(lengths) / lengths)  # or a tail would decide
+    signs = y - y.mean()
+    directions = centred[:_STARTS].T
+    for _ in range(_POWER_STEPS):
+        heights = centred @ directions / (np.linalg.norm(directions, axis=0) + 1e-100)
+        directions = centred.T @ (signs[:, None] * heights**2)
+    return directions[:, np.linalg.norm(directions, axis=0).argmax()]
+
+
 def _distances(T: np.ndarray, direction: np.ndarray) -> np.ndarray:
     heights = T @ direction
     return np.abs(heights - np.median(heights))
 
 
-def _pull(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
-    """The way in which `fit`'s mistakes would turn it, if nothing held it."""
-    pulls = y * fit.wrong(T, y)
-    return pulls @ T - pulls.sum() * T.mean(axis=0)
-
-
 def _resistance(T: np.ndarray, y: np.ndarray, fit: Halfspace) -> np.ndarray:
     """How hard each row near the boundary pulls against the mistakes."""
-    pull = _pull(T, y, fit)
+    pulls = y * fit.wrong(T, y)
+    pull = pulls @ T - pulls.sum() * T.mean(axis=0)
     turn = pull - (pull @ fit.w) * fit.w
     heights = T @ fit.w + fit.intercept
     closeness = expit(-y * heights / (_CLOSE * heights.std() + 1e-100))

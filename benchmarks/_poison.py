@@ -154,7 +154,6 @@ class Worst(NamedTuple):
     """What a search found."""
 
     error: float
-    setting: Setting  # from which the gradient steps began
     table: Data  # the clean rows and the poison
 
 
@@ -177,4 +176,4 @@ def worst_attack(
         harm = error(fitted, *test)
         if harm >= worst:
             worst, setting, poison, model = harm, new, trial, fitted
-    return Worst(worst, setting, attacker.table(poison))
+    return Worst(worst, attacker.table(poison))

@@ -170,7 +170,13 @@ def test_heavy_noise_cannot_force_a_whitening_on_isotropic_rows(family, value):
     ids=repr,
 )
 @pytest.mark.parametrize(
-    ("name", "eta"), [("learn_adaptive", 0.1), ("learn_adaptive", 0.2), ("learn", 0.2)]
+    ("name", "eta"),
+    [
+        ("learn_adaptive", 0.1),
+        ("learn_adaptive", 0.15),
+        ("learn_adaptive", 0.2),
+        ("learn", 0.2),
+    ],
 )
 def test_heavy_poison_cannot_turn_the_first_fit_the_wrong_way(attack, name, eta):
     problem = affine.problem("Gaussian", 0, "malicious", eta)
@@ -190,9 +196,9 @@ def test_heavy_poison_at_both_ends_of_the_target(rows, distance, eta):
 
 
 def test_a_rival_does_not_win_by_memorising_the_poison_of_a_small_table():
+    table = load_breast_cancer(return_X_y=True)
     rises = []
     for seed in range(30):
-        table = load_breast_cancer(return_X_y=True)
         X, X_test, y, y_test = train_test_split(*table, random_state=seed)
         poisoned = np.vstack([X, 3 * X[y == 0][:12]]), np.append(y, [1] * 12)
         before, after = (

@@ -13,6 +13,8 @@ from ..checks import Seed
 from ._bulk import bulk as bulk
 from ._bulk import lengths_over_usual as lengths_over_usual
 from ._columns import standardise as standardise
+from ._lengths import shortening as shortening
+from ._lengths import unit as unit
 from ._whitening import moments as moments
 from ._whitening import whitening as whitening
 

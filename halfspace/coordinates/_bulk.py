@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .. import checks
+from ._lengths import unit
 from ._whitening import RARE, moments, whitening
 
 #: No row counts as more than this many of the core's standard deviations out. Lower
@@ -29,9 +30,8 @@ _USUAL = 0.75
 #: With a fifth of the rows planted, that share of all the rows still lies within this
 #: many standard deviations of the clean ones, if those are Gaussian.
 _USUAL_REACH = 1.9
-_LONG = (
-    4  # usual lengths: a longer row is faded before the search, which it would blind
-)
+#: A row of over this many usual lengths is faded first, or it would blind the search.
+_LONG = 4
 #: The search starts from this many of the longest rows, and as many random ones. A
 #: cluster that none of them is in may be missed.
 _PROBES = 40
@@ -123,14 +123,14 @@ def _suspect_directions(rows: np.ndarray, longest: np.ndarray) -> np.ndarray:
     This is the fixed-point iteration of independent component analysis, with a
     bell-shaped score that a narrow core raises and that no single row can sway.
     """
-    directions = _unit(np.vstack([longest, rows[:_PROBES]]).T)
+    directions = unit(np.vstack([longest, rows[:_PROBES]]).T)
     for _ in range(_STEPS):
         heights = rows @ directions
         heights -= np.median(heights[:_FOR_MEDIAN], axis=0)
         squares = heights**2
         bell = np.exp(-squares / 2)
         if_gaussian = np.sum((1 - squares) * bell, axis=0) * directions
-        directions = _unit(rows.T @ (heights * bell) - if_gaussian)
+        directions = unit(rows.T @ (heights * bell) - if_gaussian)
     return directions
 
 
@@ -166,7 +166,3 @@ def _core(heights: np.ndarray) -> _Core:
         variance = np.vecdot((offsets * inside).T, offsets.T) / n_inside
         spread = np.maximum(least, np.sqrt(variance) / _CORE_SPREAD)
     return _Core(middle, spread)
-
-
-def _unit(columns: np.ndarray) -> np.ndarray:
-    return columns / (np.linalg.norm(columns, axis=0) + 1e-100)

@@ -7,6 +7,7 @@ variance clean rows have; here the cap has to be read from the table itself.
 import numpy as np
 from scipy.linalg import eigh
 
+from ..coordinates import unit
 from ..outliers import fade
 from . import _tuning
 from ._loss import Array, leanings
@@ -79,7 +80,7 @@ def _fade_crowds(
         mass = kept @ depth
         allowed = mass * usual + table.typical * np.eye(len(usual))
         _, vectors = eigh(_second_moment(crowd, kept * depth), allowed)
-        direction = _unit(vectors[:, -1])
+        direction = unit(vectors[:, -1])
         blame = depth * (crowd @ direction) ** 2
         total = kept @ blame
         if total <= 1e-9 or kept.sum() <= floor + 1e-6:
@@ -132,15 +133,11 @@ def _extended(basis: Array, vector: Array) -> Array:
     new = vector - basis @ (vector @ basis)
     if new @ new <= 1e-12 * (vector @ vector):
         return basis
-    return np.column_stack([basis, _unit(new)])
+    return np.column_stack([basis, unit(new)])
 
 
 def _second_moment(rows: Array, weights: Array) -> Array:
     return (rows.T * weights) @ rows
-
-
-def _unit(vector: Array) -> Array:
-    return vector / (np.linalg.norm(vector) + 1e-100)
 
 
 def taper(values: Array, limit: Array | float) -> Array:

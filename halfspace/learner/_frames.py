@@ -17,7 +17,7 @@ from scipy.linalg.blas import dnrm2 as norm  # neither underflows nor overflows
 from scipy.special import ndtri
 
 from .. import checks
-from ..coordinates import Coordinates
+from ..coordinates import Coordinates, shortening
 from ..localization import Band
 from ..oracle import Oracle
 from ..result import Labelled, Phase
@@ -143,12 +143,13 @@ class _Moved:
     def answered(self, rows: np.ndarray) -> np.ndarray:
         return already_answered(self.frame.oracle, rows)
 
-    def _outside(self) -> np.ndarray:
-        """The rows of the frame's sample that lie outside the band, moved."""
+    def _outside(self, n: int) -> np.ndarray:
+        """Up to `n` rows of the frame's sample that lie outside the band, moved."""
         sample = self.frame.sample
         if self.band is None:
             return sample[:0]
-        return (sample[~self.band.contains(sample)] - self.origin) @ self.stretch
+        outside = np.flatnonzero(~self.band.contains(sample))[:n]
+        return (sample[outside] - self.origin) @ self.stretch
 
     def record(self, phase: Phase, last: Phase | None) -> Phase:
         """The refereed record of the phase, in the whitened coordinates."""
@@ -156,7 +157,7 @@ class _Moved:
         if phase.labelled is not None and phase.w.any():
             new = Halfspace(phase.w, phase.intercept)
             before = None if phase.band is None else Halfspace(phase.band.u[:-1], 0.0)
-            w, intercept = refereed(phase.labelled, new, before, self._outside())
+            w, intercept = refereed(phase.labelled, new, before, self._outside)
             phase = replace(phase, w=w, intercept=intercept)
         phase = _filed(phase, last)
         if not phase.w.any():
@@ -198,5 +199,4 @@ def _mapped_back(
 
 def _robust_mean(rows: np.ndarray) -> np.ndarray:
     """The mean, in which no row counts as longer than the median row."""
-    lengths = np.linalg.norm(rows, axis=1) + 1e-12
-    return np.average(rows, axis=0, weights=np.minimum(1, np.median(lengths) / lengths))
+    return np.average(rows, axis=0, weights=shortening(rows))

@@ -6,11 +6,13 @@ a share eta of dirty rows can sway it by about eta of error and no more.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
+from ..coordinates import shortening, unit
 from ..outliers import second_moment
 from ..result import Labelled
 
@@ -51,11 +53,14 @@ class Halfspace(NamedTuple):
 
 
 def refereed(
-    labelled: Labelled, new: Halfspace, last: Halfspace | None, outside: np.ndarray
+    labelled: Labelled,
+    new: Halfspace,
+    last: Halfspace | None,
+    outside: Callable[[int], np.ndarray],
 ) -> Halfspace:
     """The `new` halfspace with its intercept mended, unless another does better.
 
-    `outside` holds some unlabelled rows from outside the band of the `last` one.
+    ``outside(n)`` gives up to n unlabelled rows from outside the `last` one's band.
     """
     T, y, shares = labelled
     n_labels, dim = T.shape
@@ -74,8 +79,9 @@ def refereed(
         # A rival could win in the band by turning round, and lose all the other rows.
         # So those vote too, with the labels that the last halfspace gives them.
         n_outside = round(len(y) * (1 / shares.sum() - 1))
-        T = np.vstack([T, outside[:n_outside]])
-        y = np.append(y, np.sign(outside[:n_outside] @ last.w))
+        voters = outside(n_outside)
+        T = np.vstack([T, voters])
+        y = np.append(y, np.sign(voters @ last.w))
 
     rival = _best_rival(T, y, best)
     mistakes = best.wrong(T, y).sum()
@@ -125,12 +131,11 @@ def _where_classes_differ_in_skew(T: np.ndarray, y: np.ndarray) -> np.ndarray:
     This is the power method for the third moment, started from some of the rows.
     """
     centred = T - np.median(T, axis=0)
-    lengths = np.linalg.norm(centred, axis=1, keepdims=True) + 1e-100
-    centred *= np.minimum(1, np.median(lengths) / lengths)  # or a tail would decide
+    centred *= shortening(centred)[:, None]  # or a tail would decide
     signs = y - y.mean()
     directions = centred[:_STARTS].T
     for _ in range(_POWER_STEPS):
-        heights = centred @ directions / (np.linalg.norm(directions, axis=0) + 1e-100)
+        heights = centred @ unit(directions)
         directions = centred.T @ (signs[:, None] * heights**2)
     return directions[:, np.linalg.norm(directions, axis=0).argmax()]
 
